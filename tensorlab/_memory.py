@@ -19,7 +19,7 @@ def per_block(coefficients: int) -> int:
 def available_bytes() -> int:
     if IN_BROWSER:
         return sys.maxsize  # 2 GB
-    import psutil  # here, so that importing tensorlab loads only numpy and scipy
+    import psutil  # here, so that importing tensorlab loads only numpy
 
     available = int(psutil.virtual_memory().available)
     try:

@@ -1,6 +1,6 @@
 """What differs in a browser, where Python has no threads, no processes and 32-bit addresses.
 
-Libraries are imported when first used, so that importing tensorlab loads only numpy and scipy.
+Libraries are imported when first used, so that importing tensorlab loads only numpy.
 """
 
 import sys
@@ -24,6 +24,7 @@ def one_blas_thread() -> AbstractContextManager:
     """Threaded sums round differently, and crowd a sweep's workers."""
     if IN_BROWSER:
         return nullcontext()
+    import scipy.special  # noqa: F401 (SciPy has its own BLAS, limited only if already loaded)
     from threadpoolctl import threadpool_limits
 
     return threadpool_limits(1)

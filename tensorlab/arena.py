@@ -114,7 +114,7 @@ def shares(result: Comparison) -> "Series":
 
     For an interval, use ``result.ratio(name, "perfect")``.
     """
-    import pandas as pd  # here, so that importing tensorlab loads only numpy and scipy
+    import pandas as pd  # here, so that importing tensorlab loads only numpy
 
     names = [name for name in result.rates if name != _PERFECT]
     percent = {name: 100 * float(result.ratio(name, _PERFECT).mean) for name in names}

@@ -6,7 +6,6 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import j0
 
 from ._checks import (
     Rng,
@@ -71,6 +70,8 @@ def jakes_correlation(speed: ArrayLike, wavelength: float, tti: float) -> NDArra
     >>> print(tl.jakes_correlation(30, 0.05, 1e-3).round(2))
     -0.4
     """
+    from scipy.special import j0  # here, so that importing tensorlab loads only numpy
+
     wavelength, interval = as_positive(wavelength, "wavelength"), as_real(tti, "tti")
     return j0(2 * np.pi * as_real(speed, "speed") * interval / wavelength)
 

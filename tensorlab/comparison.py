@@ -81,7 +81,7 @@ class Comparison(Scores):
 
     def table(self) -> "DataFrame":
         """The results as a pandas table, with one row for each precoder."""
-        import pandas as pd  # here, so that importing tensorlab loads only numpy and scipy
+        import pandas as pd  # here, so that importing tensorlab loads only numpy
 
         feasible = {name: np.mean(ok, where=~self.unread) for name, ok in self.feasible.items()}
         rows = [

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import stdtrit
 
 from ._checks import FULL_AXES, as_complex, as_number, as_real, per_user, require_finite
 from .geometry import flatten
@@ -113,6 +112,8 @@ def confidence_interval(samples: ArrayLike, *, axis: int = 0, level: float = 0.9
     >>> print(tl.confidence_interval([9, 10, 11]))
     10.00 ± 2.48
     """
+    from scipy.special import stdtrit  # here, so that importing tensorlab loads only numpy
+
     samples, level = as_real(samples, "samples"), as_number(level, "level")
     if not 0 < level < 1:
         raise ValueError(f"level must lie between 0 and 1, such as 0.95, not {level!r}")

@@ -4,6 +4,7 @@ import copy
 from collections.abc import Iterator
 from textwrap import indent
 
+from lite_wheels import START_MODULE
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell
 from notebooks import CHECK_LABEL, NOT_IN_BROWSER, digest
@@ -19,8 +20,11 @@ import sys
 if sys.platform == "emscripten":
     import piplite
 
-    print("Waiting for the book's package, NumPy, SciPy and Matplotlib to load...")
-    await piplite.install("{PROJECT["name"]}")  # from the book's site, never from PyPI
+    print("Waiting for the book's package and its libraries to load...")
+    await piplite.install("{PROJECT["name"]}", deps=False)  # from the book's site, not PyPI
+    from {START_MODULE} import set_up
+
+    await set_up("{PROJECT["name"]}")
     print("Ready.")"""
 # A reader's change may break a check, and Run All should then go on. JupyterLite stops at any
 # error, even in a cell with the tag raises-exception.

@@ -24,6 +24,8 @@ EXTENSIONS = (
     "anywidget",
 )
 KERNEL_PLUGIN = "@jupyterlite/pyodide-kernel-extension:kernel"
+# Fetched side by side while Python starts. The kernel would fetch its own five one after another.
+PRELOADED = ["numpy", "matplotlib", "micropip", "ssl", "sqlite3", "jedi", "ipython"]
 SETTINGS = {
     "appUrl": "./tree",
     "contentsStorageName": "tensorlab book",  # readers' work is under this name: never change it
@@ -31,8 +33,7 @@ SETTINGS = {
     "litePluginSettings": {
         KERNEL_PLUGIN: {
             "disablePyPIFallback": True,
-            # Fetched while the reader looks at the notebook, before any cell is run.
-            "loadPyodideOptions": {"packages": ["numpy", "scipy", "matplotlib"]},
+            "loadPyodideOptions": {"packages": PRELOADED},
         }
     },
     "settingsOverrides": {"@jupyterlab/docmanager-extension:plugin": {"autosaveInterval": 2}},

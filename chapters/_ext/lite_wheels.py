@@ -12,6 +12,7 @@ from zipfile import Path as ZipPath
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
+START_MODULE = "tensorlab_in_browser"  # lite_start.py, as the browser imports it
 SERVED = (
     "anywidget",
     "cloudpickle",
@@ -33,9 +34,10 @@ def write_wheels(package_wheel: Path, folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     with ZipFile(package_wheel) as archive:
         (info,) = [path for path in ZipPath(archive).iterdir() if path.name.endswith(".dist-info")]
-        _repack(PathDistribution(info), folder)
+        start = {f"{START_MODULE}.py": Path(__file__).with_name("lite_start.py").read_bytes()}
+        _repack(PathDistribution(info), folder, added=start)
     for name in SERVED:
-        _repack(distribution(name), folder)
+        _repack(distribution(name), folder, added={})
 
 
 def browser_requirements(requirements: list[str]) -> list[str]:
@@ -50,9 +52,9 @@ def browser_requirements(requirements: list[str]) -> list[str]:
     return kept
 
 
-def _repack(package: Distribution, folder: Path) -> None:
+def _repack(package: Distribution, folder: Path, added: dict[str, bytes]) -> None:
     stem = f"{canonicalize_name(package.name).replace('-', '_')}-{package.version}"
-    files = {
+    files = added | {
         file.as_posix(): file.read_binary()
         for file in package.files or []
         if file.parts[0] != ".." and file.suffix not in LEFT_OUT

@@ -98,7 +98,7 @@ class Sweep:
             After the grid's parameters come ``precoder``, ``sum_rate``, the interval's ``low`` and
             ``high``, ``status`` ("ok", "infeasible" or "pending") and the ``reason``.
         """
-        import pandas as pd  # here, so that importing tensorlab loads only numpy and scipy
+        import pandas as pd  # here, so that importing tensorlab loads only numpy
 
         return pd.DataFrame(list(self._rows()), columns=[*self.grid, *COLUMNS])
 

@@ -57,7 +57,7 @@ class _Parcel:
         return self.job()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        import cloudpickle  # here, so that importing tensorlab loads only numpy and scipy
+        import cloudpickle  # here, so that importing tensorlab loads only numpy
 
         first, second = (pickle, cloudpickle) if self.prefer_names else (cloudpickle, pickle)
         try:

@@ -19,7 +19,9 @@ ISOLATED = ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE
 OUTSIDE = re.compile(r"^https?://(?!127\.0\.0\.1:)")
 PANEL = "window.jupyterapp?.shell.currentWidget"
 CODE = f"[...{PANEL}.model.cells].filter((cell) => cell.type === 'code' && cell.sharedModel.source)"
-HAS_RESULT = f"{CODE}.slice(1).some((cell) => cell.outputs.length)"
+# After the set-up cell, and neither a library's notice nor a progress bar.
+HAS_RESULT = f"""{CODE}.slice(1)
+    .some((cell) => cell.outputs.toJSON().some((output) => output.name !== 'stderr'))"""
 FINISHED = f"""{CODE}.some((cell) => cell.executionCount)
     && {CODE}.every((cell) => cell.executionState !== 'running')"""
 PATIENCE_MS = 600_000

@@ -309,5 +309,6 @@ def test_a_long_listing_keeps_the_largest(path):
 
 
 def test_the_file_libraries_load_only_when_needed():
-    code = "import sys, tensorlab; print({'h5py', 'pandas', 'matplotlib'} & set(sys.modules))"
+    libraries = {"h5py", "pandas", "scipy", "matplotlib"}
+    code = f"import sys, tensorlab; print({libraries} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
