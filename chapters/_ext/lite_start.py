@@ -9,7 +9,7 @@ from importlib import import_module
 from importlib.metadata import requires
 
 import piplite
-from IPython.core.getipython import get_ipython
+from IPython.core.interactiveshell import InteractiveShell
 from packaging.requirements import Requirement
 from pyodide.ffi import can_run_sync, run_sync, to_js
 from pyodide_js import loadPackage
@@ -45,7 +45,7 @@ def _import_pyplot_quietly() -> None:
 
 def _load_during_the_next_cell() -> None:
     """Not only on demand, because an import in a widget's callback cannot wait."""
-    events = get_ipython().events
+    events = InteractiveShell.instance().events
 
     def start(_: object) -> None:
         events.unregister("pre_run_cell", start)

@@ -7,6 +7,7 @@ import re
 import nbformat
 import pytest
 from contents import ROOT
+from lite_notebooks import SET_UP
 from lite_site import FOLDER, OFFICIAL_PYODIDE, use_pyodide
 from notebooks import NOT_IN_BROWSER, convert_book
 from playwright.sync_api import expect
@@ -20,6 +21,24 @@ from tests.lite.reader import (
     new_reader,
     run_buttons,
 )
+
+# What readers of the edition at commit 2929333 have in their saved notebooks, less its messages.
+RELEASED_SET_UP = """
+import sys
+
+if sys.platform == "emscripten":
+    import piplite
+
+    await piplite.install("tensorlab-mimo")
+"""
+IMPORTS_CANNOT_WAIT = "import pyodide.ffi\npyodide.ffi.can_run_sync = lambda: False\n"
+# It imports neither library by name, for then Jupyter would load it before running the cell.
+USES_SCIPY_AND_PANDAS = """
+import pyodide_js, tensorlab as tl
+print(hasattr(pyodide_js.loadedPackages, "scipy"))
+print(tl.jakes_correlation(30, 0.05, 1e-3).round(2))
+print(type(tl.compare(tl.complex_normal((3, 2, 4, 4), rng=0), ["ZF"], rng=0).table()).__name__)
+"""
 
 
 @pytest.fixture(scope="module")
@@ -83,11 +102,45 @@ def test_the_primer_runs_shows_its_explorer_and_leads_back(reader):
     reader.press_run("primer")
     assert reader.run_all().problems == []
     assert re.match(r"Waiting for .*\nReady\.\n.", printed(reader.notebook()))
+    assert "font cache" not in printed(reader.notebook())
     expect(reader.tab.locator(".jp-OutputArea", has_text="Ready.")).to_be_in_viewport()
     reader.scroll_to("explorers.wavefronts")
     reader.tab.locator(".jp-OutputArea .tl-explorer input").first.wait_for(state="attached")
     reader.tab.get_by_role("link", name="← Book").click()
     reader.tab.wait_for_url("**/book/chapters/primer.html")
+
+
+def with_cells(reader, changeable, sources):
+    """Open a notebook that has these code cells, and no others."""
+    path = changeable("files/running.ipynb")
+    changed = nbformat.read(path, as_version=4)
+    changed.cells = [nbformat.v4.new_code_cell(source) for source in sources]
+    nbformat.write(changed, path)
+    reader.press_run("running")
+
+
+@pytest.mark.parametrize(
+    ("set_up", "loaded"),
+    [(SET_UP, False), (IMPORTS_CANNOT_WAIT + SET_UP, True), (RELEASED_SET_UP, True)],
+    ids=["today's", "older browser", "saved earlier"],
+)
+def test_the_package_has_scipy_and_pandas_in_the_first_cell(reader, changeable, set_up, loaded):
+    with_cells(reader, changeable, [set_up, USES_SCIPY_AND_PANDAS])
+    assert reader.run_all().problems == []
+    assert printed(reader.notebook()).splitlines()[-3:] == [f"{loaded}", "-0.4", "DataFrame"]
+
+
+def test_scipy_arrives_unasked_for_a_callback_that_cannot_wait(reader, changeable):
+    button = """
+import ipywidgets, tensorlab as tl
+button = ipywidgets.Button(description="Correlation")
+button.on_click(lambda _: setattr(button, "description", f"is {tl.jakes_correlation(0, 1, 1)}"))
+button"""
+    with_cells(reader, changeable, [SET_UP, button])
+    with reader.tab.expect_console_message(lambda line: re.match("Loaded .*scipy", line.text)):
+        assert reader.run_all().problems == []
+    reader.tab.get_by_role("button", name="Correlation").click()
+    reader.tab.get_by_role("button", name="is 1.0").wait_for(timeout=60_000)
 
 
 def test_the_quick_start_runs_to_its_end_although_a_change_breaks_a_check(reader):

@@ -234,3 +234,13 @@ def test_a_sweep_that_cannot_fit_is_refused_with_its_size(grid, what, tmp_path):
 def test_importing_the_package_loads_neither_pandas_nor_dask():
     code = "import sys, tensorlab; sys.exit(bool({'pandas', 'dask'} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_scipys_own_blas_gets_one_thread_even_if_a_precoder_is_the_first_to_import_it():
+    code = """
+from threadpoolctl import threadpool_info
+from tensorlab._platform import one_blas_thread
+with one_blas_thread():
+    import scipy.linalg
+    print({library["num_threads"] for library in threadpool_info()})"""
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "{1}"
