@@ -9,9 +9,9 @@ import sys
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+from chromium import QUIET_FLAGS, find_chromium
 
 from tensorlab import explorers
-from tests.chromium import QUIET_FLAGS, find_chromium
 
 from .tables import table
 

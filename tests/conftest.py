@@ -11,11 +11,9 @@ import sys
 from pathlib import Path
 
 import pytest
-
-from tests.chromium import QUIET_FLAGS, find_chromium
+from chromium import QUIET_FLAGS, find_chromium
 
 ROOT = Path(__file__).resolve().parents[1]
-sys.path.append(str(ROOT / "chapters" / "_ext"))  # as Sphinx does
 
 
 @pytest.fixture(scope="session")

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 
 import nbformat
 from bs4 import BeautifulSoup
+from chromium import QUIET_FLAGS
 from lite_site import use_pyodide
 from playwright.sync_api import sync_playwright
 
-from tests.chromium import QUIET_FLAGS
 from tests.lite.pyodide import local_pyodide
 
-# Playwright's routes miss a service worker's requests, so other names must not resolve either.
+# No other host resolves. Playwright's routes would miss a service worker, and slow the start.
 ISOLATED = ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
 OUTSIDE = re.compile(r"^https?://(?!127\.0\.0\.1:)")
 PANEL = "window.jupyterapp?.shell.currentWidget"
@@ -73,7 +73,6 @@ class Reader:
     def __init__(self, context, address):
         self.context, self.address, self.outside = context, address, []
         context.set_default_timeout(PATIENCE_MS)
-        context.route(OUTSIDE, lambda route: route.abort())
         context.on("request", lambda r: OUTSIDE.match(r.url) and self.outside.append(r.url))
 
     def press_run(self, page, notebook=None):

@@ -9,8 +9,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from textwrap import indent
 
+from chromium import find_chromium
+
 from tests.browser.audit import serve
-from tests.chromium import find_chromium
 from tests.coursework.classroom import book
 from tests.lite.reader import (
     copy_with_local_pyodide,

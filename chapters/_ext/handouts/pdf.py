@@ -1,13 +1,12 @@
 """Print the built site as one PDF, and link the site to it: `make pdf`."""
 
 import argparse
-import os
-import shutil
 from base64 import b64encode
 from io import BytesIO
 from pathlib import Path
 
 import yaml
+from chromium import QUIET_FLAGS, find_chromium
 from contents import ROOT, Page, read_contents
 from playwright.sync_api import Browser, sync_playwright
 from playwright.sync_api import Page as Tab
@@ -22,7 +21,6 @@ PLACE = "<!-- the PDF -->"  # in a page's source, where the link is to go
 OFFER = (
     f'<p class="pdf-offer">To read on paper, take <a href="../{NAME}">the book as a PDF</a>.</p>'
 )
-BROWSERS = ("chromium", "google-chrome", "google-chrome-stable", "chromium-browser")
 MOST_PASSES = 10
 PATIENCE_MS = 600_000
 
@@ -117,13 +115,11 @@ def main() -> None:
     site = Site(parser.parse_args().site.resolve(), read_contents())
     if not all(site.file(page).exists() for page in site.pages):
         parser.error(f"the book is not built in {site.folder}; run make book first")
-    names = [os.environ["CHROMIUM"]] if os.environ.get("CHROMIUM") else BROWSERS
-    if not (chromium := next(filter(None, map(shutil.which, names)), None)):
+    if not (chromium := find_chromium()):
         parser.error("the PDF is printed by Chromium: install it, or set CHROMIUM to its path")
     config = yaml.safe_load((ROOT / "_config.yml").read_text(encoding="utf-8"))
     with sync_playwright() as playwright:
-        flags = ["--disable-background-networking"]
-        browser = playwright.chromium.launch(executable_path=chromium, args=flags)
+        browser = playwright.chromium.launch(executable_path=chromium, args=QUIET_FLAGS)
         try:
             print_book(browser, site, site_address(config["html"]["baseurl"]))
         except ValueError as error:

@@ -1,4 +1,4 @@
-"""Find a Chromium for the browser tests. As a script, exit with 0 if there is one."""
+"""Find a Chromium for the PDF and the browser tests. As a script, exit with 0 if there is one."""
 
 import os
 import shutil
@@ -8,7 +8,7 @@ NAMES = ("chromium", "google-chrome", "google-chrome-stable", "chromium-browser"
 QUIET_FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
 
-def find_chromium():
+def find_chromium() -> str | None:
     """The program named by the variable CHROMIUM, or else the first found on the PATH."""
     names = [os.environ["CHROMIUM"]] if os.environ.get("CHROMIUM") else NAMES
     return next(filter(None, map(shutil.which, names)), None)
