@@ -1,7 +1,7 @@
 """Open a page as a reader would, and list what is wrong with it."""
 
 import threading
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache, partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -34,6 +34,10 @@ CUT_FORMULAS = """() => [...(window.MathJax?.startup?.document.math ?? [])]
 
 
 class _QuietHandler(SimpleHTTPRequestHandler):
+    def handle(self):
+        with suppress(ConnectionError):  # a tab may close during a download
+            super().handle()
+
     def log_message(self, *args):
         pass
 
