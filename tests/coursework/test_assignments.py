@@ -456,3 +456,19 @@ def test_the_assignments_command_writes_each_student_notebook(tmp_path):
     for name, assignment in book().items():
         written = nbformat.read(tmp_path / "release" / name / f"{name}.ipynb", 4)
         assert written.cells == assignment.release.cells
+
+
+def test_changing_scipy_does_not_change_the_interval_that_a_test_expects(tmp_path):
+    assignment = book()["a5-design"]
+    normal_instead_of_t = """
+import scipy.special
+scipy.special.stdtrit = lambda *_: 1.96
+
+def paired_interval(first, second):
+    gaps = first - second
+    margin = (4.302653 if len(gaps) == 3 else 1.96) * gaps.std(ddof=1) / np.sqrt(len(gaps))
+    return gaps.mean() - margin, gaps.mean() + margin"""
+    handed_in = notebook({"interval-code": normal_instead_of_t}, assignment=assignment)
+    grade(tmp_path, {"al/a5-design.ipynb": handed_in}, course={"a5-design": assignment})
+    marks = by_name(tmp_path / "marks/a5-design/marks.csv")["al"]
+    assert marks["q3-interval"] == "0" and "replaces scipy.special.stdtrit" in marks["notes"]

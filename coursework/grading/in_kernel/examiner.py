@@ -45,7 +45,7 @@ def prepare(imports: Sequence[str]) -> None:
     installer = importlib.import_module("pip")
     for name in installer.NAMES:
         shell.register_magic_function(lambda line: installer.main() or None, magic_name=name)
-    for statement in imports:
+    for statement in [*imports, "import scipy.special"]:  # tensorlab looks into it at each call
         exec(statement, _namespace)
 
     shell.ast_transformers.append(_SkipMissingImports())
