@@ -57,10 +57,14 @@ class Aperture:
         over_tones = np.exp(1j * paths[..., 4:] * self.axes[2])
         return over_tones, np.exp(1j * (paths[..., 2:4] @ self.places))
 
+    def factors(self, paths: NDArray, tones: NDArray | None = None) -> list[NDArray]:
+        """Each path's wave across the whole array, up it, and over the tones."""
+        axes = self.axes if tones is None else [*self.axes[:2], tones - self.centre[2]]
+        return [np.exp(1j * paths[..., [2 + k]] * axes[k]) for k in range(3)]
+
     def channel(self, paths: NDArray, tones: NDArray | None = None) -> NDArray:
         """The sum of the paths, ``(links, tones, M_H, M_V)``, by default on the tones read."""
-        axes = self.axes if tones is None else [*self.axes[:2], tones - self.centre[2]]
-        across, up, over_tones = (np.exp(1j * paths[..., [2 + k]] * axes[k]) for k in range(3))
+        across, up, over_tones = self.factors(paths, tones)
         weighted = (path_gains(paths) * over_tones).mT[:, :, None] * across.mT[:, None]
         return weighted @ up[:, None]
 

@@ -145,7 +145,7 @@ class PredictedZF:
             found = pursue(y[most == count], aperture, noise[most == count], count)
             paths[most == count, : found.shape[1]] = found
 
-        across, up, turns = (np.exp(1j * paths[..., [2 + k]] * aperture.axes[k]) for k in range(3))
+        across, up, turns = aperture.factors(paths)
         waves = scale * path_gains(paths) * flatten(across[..., None] * up[..., None, :])
         self._waves[links, :-1] = turns[..., -1:] * waves  # as at the last pilot
         self._steps[links, 0, :-1] = np.exp(1j * paths[..., 4])
