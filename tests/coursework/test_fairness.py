@@ -9,13 +9,13 @@ import sys
 import venv
 
 import pytest
+from lite_notebooks import for_browser
 from nbformat import v4
 
 from coursework.grading import assignments, pictures
 from tests.coursework.classroom import (
     HERE,
     RIGHT,
-    ROOT,
     by_name,
     feedback,
     grade,
@@ -315,10 +315,7 @@ def test_formulas_are_typeset_and_text_stays_text(tmp_path):
         assert "<script" not in html
 
 
-def test_the_browser_s_set_up_cell_is_neither_work_nor_an_accident(tmp_path, monkeypatch):
-    monkeypatch.syspath_prepend(ROOT / "chapters/_ext")
-    from lite_notebooks import for_browser
-
+def test_the_browser_s_set_up_cell_is_neither_work_nor_an_accident(tmp_path):
     def in_browser(content):
         content.update(for_browser(content, "coursework"))
 
