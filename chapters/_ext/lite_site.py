@@ -25,6 +25,7 @@ EXTENSIONS = (
 )
 KERNEL_PLUGIN = "@jupyterlite/pyodide-kernel-extension:kernel"
 # Fetched side by side while Python starts. The kernel would fetch its own five one after another.
+# It takes all that are named here as loaded, although lite/python.js leaves two of them out.
 PRELOADED = ["numpy", "matplotlib", "micropip", "ssl", "sqlite3", "jedi", "ipython"]
 SETTINGS = {
     "appUrl": "./tree",
@@ -34,6 +35,7 @@ SETTINGS = {
         KERNEL_PLUGIN: {
             "disablePyPIFallback": True,
             "loadPyodideOptions": {"packages": PRELOADED},
+            "pyodideUrl": "./python.js",
         }
     },
     "settingsOverrides": {"@jupyterlab/docmanager-extension:plugin": {"autosaveInterval": 2}},
@@ -99,7 +101,7 @@ def use_pyodide(site: Path, where: str) -> None:
     path = site / FOLDER / "jupyter-lite.json"
     settings = json.loads(path.read_bytes())
     kernel = settings["jupyter-config-data"]["litePluginSettings"][KERNEL_PLUGIN]
-    kernel["pyodideUrl"] = f"{where.removesuffix('pyodide.js').rstrip('/')}/pyodide.js"
+    kernel["loadPyodideOptions"]["indexURL"] = where.removesuffix("pyodide.js").rstrip("/") + "/"
     path.write_text(json.dumps(settings, indent=2))
 
 

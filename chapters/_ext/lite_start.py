@@ -22,17 +22,11 @@ async def set_up(package: str) -> None:
     """Install what the package needs. It was itself installed without any of that."""
     needs = requires(package) or []
     await piplite.install([each for each in needs if Requirement(each).name not in LATER])
-    _search_the_readers_files_last()
     _import_pyplot_quietly()
     if can_run_sync():
         _load_during_the_next_cell()
     else:  # in this browser an import cannot wait for a download
         await loadPackage(to_js(LATER))
-
-
-def _search_the_readers_files_last() -> None:
-    """Each look into that folder is a message to the page, and every import would make one."""
-    sys.path.sort(key=lambda folder: folder == "")
 
 
 def _import_pyplot_quietly() -> None:

@@ -50,10 +50,10 @@ def test_a_folder_must_hold_the_right_pyodide(tmp_path):
 def test_an_address_of_pyodide_may_end_in_any_usual_way(tmp_path, ending):
     path = tmp_path / FOLDER / "jupyter-lite.json"
     path.parent.mkdir()
-    plugins = {"litePluginSettings": {KERNEL_PLUGIN: {}}}
+    plugins = {"litePluginSettings": {KERNEL_PLUGIN: {"loadPyodideOptions": {}}}}
     path.write_text(json.dumps({"jupyter-config-data": plugins}))
     use_pyodide(tmp_path, f"https://example.org/python{ending}")
-    assert '"pyodideUrl": "https://example.org/python/pyodide.js"' in path.read_text()
+    assert '"indexURL": "https://example.org/python/"' in path.read_text()
 
 
 def test_a_file_of_pyodide_with_the_wrong_hash_is_refused():

@@ -94,7 +94,7 @@ def test_all_that_can_run_has_a_button_and_a_notebook(site):
 
 @pytest.mark.skipif(bool(os.environ.get("PYODIDE")), reason="PYODIDE names another copy")
 def test_readers_get_the_official_pyodide_and_never_the_copy_for_tests(site):
-    assert f'"{OFFICIAL_PYODIDE}pyodide.js"' in (site / FOLDER / "jupyter-lite.json").read_text()
+    assert f'"{OFFICIAL_PYODIDE}"' in (site / FOLDER / "jupyter-lite.json").read_text()
     assert list(site.rglob("*.wasm")) == []
 
 
@@ -141,6 +141,24 @@ button"""
         assert reader.run_all().problems == []
     reader.tab.get_by_role("button", name="Correlation").click()
     reader.tab.get_by_role("button", name="is 1.0").wait_for(timeout=60_000)
+
+
+def test_the_lean_kernel_completes_names_and_imports_the_readers_own_module(reader, changeable):
+    own_module = """
+import pathlib, ssl, sys
+pathlib.Path("mine.py").write_text("antennas = angles = 31")
+import mine
+print(pathlib.Path(mine.__file__).parent, {"jedi", "prompt_toolkit"} & set(sys.modules))"""
+    with_cells(reader, changeable, [SET_UP, own_module, "#"])
+    assert reader.run_all().problems == []
+    assert printed(reader.notebook()).splitlines()[-1] == "/drive set()"
+
+    editor = reader.tab.locator(".jp-CodeCell .cm-content").last
+    editor.click()
+    editor.press_sequentially("\nmine.an", delay=50)
+    editor.press("Tab")
+    offers = reader.tab.locator(".jp-Completer-item")
+    expect(offers).to_have_text(["mine.angles", "mine.antennas"], use_inner_text=True)
 
 
 def test_the_quick_start_runs_to_its_end_although_a_change_breaks_a_check(reader):

@@ -121,8 +121,8 @@ async function noteServiceWorker() {
 
 /** Jupyter waits for ever, and says nothing, when Pyodide cannot be fetched. */
 async function checkPyodide() {
-  const { pyodideUrl } = jupyterSettings().litePluginSettings[KERNEL_PLUGIN];
-  const url = new URL(pyodideUrl, location.href);
+  const { indexURL } = jupyterSettings().litePluginSettings[KERNEL_PLUGIN].loadPyodideOptions;
+  const url = new URL(`${indexURL}pyodide.js`, new URL("..", location.href));
   const response = await fetch(url).catch(() => null);
   if (!response?.ok) {
     throw new Error(
