@@ -14,10 +14,12 @@ def progress_bar(total: int, unit: str, shown: bool) -> Any:
     """A bar that appears after two seconds."""
     from tqdm import tqdm
 
+    # disable=False would override TQDM_DISABLE.
+    options: dict[str, Any] = {} if shown else {"disable": True}
     if IN_BROWSER:
         tqdm.monitor_interval = 0  # its monitor is a thread
-    hidden = {} if shown else {"disable": True}  # disable=False would override TQDM_DISABLE
-    return tqdm(total=total, unit=unit, delay=2, leave=False, **hidden)
+        options["file"] = sys.stdout  # on stderr, the cleared bar would leave a red band
+    return tqdm(total=total, unit=unit, delay=2, leave=False, **options)
 
 
 def one_blas_thread() -> AbstractContextManager:

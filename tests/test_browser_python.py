@@ -16,6 +16,7 @@ threading.Thread.start = None
 
 import tensorlab as tl
 
+assert tl._platform.progress_bar(1, "point", shown=True).fp == sys.stdout
 grid = {"users": [2, 3]}
 for _ in range(2):
     table = tl.sweep(tl.drop_scenario, grid, "ZF", realisations=2, rng=0, path="sweep.jsonl")

@@ -20,8 +20,8 @@ OUTSIDE = re.compile(r"^https?://(?!127\.0\.0\.1:)")
 PANEL = "window.jupyterapp?.shell.currentWidget"
 CODE = f"[...{PANEL}.model.cells].filter((cell) => cell.type === 'code' && cell.sharedModel.source)"
 # After the set-up cell, and neither a library's notice nor a progress bar.
-HAS_RESULT = f"""{CODE}.slice(1)
-    .some((cell) => cell.outputs.toJSON().some((output) => output.name !== 'stderr'))"""
+HAS_RESULT = rf"""{CODE}.slice(1).flatMap((cell) => cell.outputs.toJSON())
+    .some((output) => output.name !== 'stderr' && !/^\s*($|\d+%\|)/.test(output.text ?? 'data'))"""
 FINISHED = f"""{CODE}.some((cell) => cell.executionCount)
     && {CODE}.every((cell) => cell.executionState !== 'running')"""
 PATIENCE_MS = 600_000
