@@ -1,5 +1,5 @@
-// Jupyter's kernel takes this script for Pyodide's own. It starts the real Pyodide, without what the
-// kernel would load but a notebook does not need. That saves a fifth of the wait for a first result.
+// Jupyter's kernel takes this script for Pyodide's own. It starts the real Pyodide without what a
+// notebook does not need, which saves a few seconds of the wait for a first result.
 
 // Jupyter still loads either of these for a cell that imports it.
 const UNNEEDED = ["jedi", "ssl"];
