@@ -101,7 +101,7 @@ def rebuild(y: NDArray, aperture: Aperture, paths: NDArray, noise: NDArray | Non
 def shrunk(y: NDArray, aperture: Aperture, paths: NDArray) -> NDArray:
     """Weaken each path that is hardly above the clutter at its delay: it may point anywhere."""
     tones, space = aperture.waves(paths)
-    taps = tones.conj() @ (y - (path_gains(paths) * tones).mT @ space) / y.shape[1]
+    taps = tones.conj() @ (y - path_sum(paths, tones, space)) / y.shape[1]
     clutter = np.mean(abs(taps) ** 2, axis=-1, keepdims=True)
     power = abs(path_gains(paths)) ** 2
     paths = paths.copy()
@@ -142,7 +142,7 @@ def pursue(y: NDArray, aperture: Aperture, noise: NDArray, most: int) -> NDArray
 def refine(y: NDArray, aperture: Aperture, paths: NDArray) -> tuple[NDArray, NDArray]:
     """Move all paths at once towards the least-squares fit; return them and what they leave."""
     tones, space = aperture.waves(paths)
-    residual = y - (path_gains(paths) * tones).mT @ space
+    residual = y - path_sum(paths, tones, space)
     live, damping = np.arange(len(y)), np.full(len(y), 1e-3)
     for _ in range(_MOST_STEPS):
         trial = paths[live]
@@ -150,7 +150,7 @@ def refine(y: NDArray, aperture: Aperture, paths: NDArray) -> tuple[NDArray, NDA
             aperture, path_gains(trial), tones[live], space[live], residual[live], damping[live]
         )
         new_tones, new_space = aperture.waves(trial)
-        left = y[live] - (path_gains(trial) * new_tones).mT @ new_space
+        left = y[live] - path_sum(trial, new_tones, new_space)
         before, after = energy(residual[live]), energy(left)
 
         better = after < before
@@ -218,3 +218,8 @@ def energy(y: NDArray) -> NDArray:
 
 def path_gains(paths: NDArray) -> NDArray:
     return paths[..., :1] + 1j * paths[..., 1:2]
+
+
+def path_sum(paths: NDArray, tones: NDArray, space: NDArray) -> NDArray:
+    """The samples that the paths would give, from their `Aperture.waves`."""
+    return (path_gains(paths) * tones).mT @ space

@@ -10,7 +10,7 @@ from collections import deque
 import numpy as np
 from numpy.typing import NDArray
 
-from ._pursuit import Aperture, energy, path_gains, pursue, rebuild
+from ._pursuit import Aperture, energy, path_gains, path_sum, pursue, rebuild
 from .geometry import flatten
 from .paths import fit_paths
 from .subspace import peak_normalised, unit_length
@@ -192,8 +192,7 @@ def _steady_phases(y: NDArray, aperture: Aperture, noise: NDArray) -> tuple[NDAr
 
     both = np.concatenate([y, aligned])
     paths = pursue(both, aperture, np.tile(noise, 2), _TRIAL_PATHS)
-    turns, space = aperture.waves(paths)
-    fit = (path_gains(paths) * turns).mT @ space
+    fit = path_sum(paths, *aperture.waves(paths))
     left = (both - fit).reshape(2, *y.shape)
     error, aligned_error = energy(left)
     # Free phases fit some noise too: about its power for each pilot.
